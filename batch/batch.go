@@ -2,17 +2,22 @@
 // fraction of the cost of verifying each, on either curve.
 //
 // Start with [Verify], which takes the signatures in hand. A [Queue] gathers them
-// from the goroutines of a server. Both take the two kinds of signature in any mix,
-// and give the answers of [ibc.Params.Verify].
+// from the goroutines of a server. Both take one-time and many-time signatures in any
+// mix, and give the answers of [ibc.Params.Verify].
+//
+// # Method
 //
 // Each signature gets a weight d of 128 bits from crypto/rand, and one product
 // of three pairings checks
 //
 //	e(Σ d·S + Σ d·V, P2) = e(Σ d·Kpub1, Ppub1) · e(Σ d·U + Σ d·h·Q, Ppub2)
 //
-// where S and Kpub1 come from the one-time signatures, and U and V from the
-// others. The paper's equation has no weights, and so accepts two forgeries
-// that cancel; with them, a check passes a forgery with probability 2⁻¹²⁸.
+// where S is a one-time signature, and (U, V) a many-time one. Kpub1 and Q come from
+// the signer's pseudonym, h is a hash that covers the message, P2 is the generator of
+// the second group, and Ppub1 and Ppub2 are the master's public keys.
+//
+// The equation of Abid, Song, Moustafa and Afifi has no weights, and so accepts two
+// forgeries that cancel; with them, a check passes a forgery with probability 2⁻¹²⁸.
 // Weights are drawn after the signatures are fixed and serve for one call, so
 // what its timing tells of them is of no use.
 package batch

@@ -1,6 +1,6 @@
 // Package bench holds benchmarks that follow section 6 of Abid, Song, Moustafa
 // and Afifi, "Integrating Identity-Based Cryptography in IMS Service
-// Authentication". Their output suits benchstat:
+// Authentication". Start with this, whose output suits benchstat:
 //
 //	go test -bench . ./bench
 //

@@ -1,20 +1,19 @@
 // Package ibc implements identity-based signatures, after Abid, Song, Moustafa and
 // Afifi, "Integrating Identity-Based Cryptography in IMS Service Authentication".
 //
-// Start with BLS12381.GenerateMaster (see [Curve]). The home subscriber server (HSS)
+// Start with [Curve.GenerateMaster] on [BLS12381]. The home subscriber server (HSS)
 // holds that [Master], and issues a [Credential] for each IMPU, the public identity of
-// a subscriber in the IP Multimedia Subsystem (IMS). The
-// subscriber signs under the credential's [Pseudonym], and anyone who has the
-// public [Params] verifies, one at a time here or in bulk with package batch.
-// Only the master can tell whose a pseudonym is.
+// a subscriber in the IP Multimedia Subsystem (IMS). The subscriber signs under the
+// credential's [Pseudonym], and anyone who has the public [Params] verifies, one at a
+// time here or in bulk with package batch. Only the master can tell whose a pseudonym
+// is. No handset speaks this: it is a paper's proposal.
 //
 // Use [Credential.Sign] unless a protocol calls for the paper's own signature,
 // [Credential.SignOnce], which is safe for one message only.
 //
-// The master can sign for anyone.
-// Credentials do not expire: limit their life in the protocol, or rotate the
-// master. Curve arithmetic on secrets takes constant time, and so does
-// encryption's AES where the processor has instructions for it. The inputs of
+// The master can sign for anyone. Credentials do not expire: limit their life in the
+// protocol, or rotate the master. Curve arithmetic on secrets takes constant time, and
+// so does encryption's AES where the processor has instructions for it. The inputs of
 // verification count as public.
 //
 // All types are safe for concurrent use. A Master, Params or Credential must

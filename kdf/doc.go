@@ -6,7 +6,8 @@
 //   - GBA, generic bootstrapping for applications: CK, IK → [KsNAF], [KsIntNAF]
 //   - EPS, the evolved packet system of LTE: CK, IK → [KASME] → [KeNB], [NH] → [AlgorithmKey]
 //   - 5G: CK, IK → [RESStar], [KAUSF] → [KSEAF] → [KAMF] → [KgNB], [NH5G], [KN3IWF], [KTNGF]
-//   - Steering of roaming (SoR) and UE parameters update (UPU), from a 5G home network: [KAUSF] → [SoRMAC], [UPUMAC]
+//   - Steering of roaming (SoR) and UE parameters update (UPU), from a 5G home network to the user
+//     equipment (UE): [KAUSF] → [SoRMAC], [UPUMAC]
 //   - AKMA, authentication and key management for applications in 5G: [KAUSF] → [ATID], [KAKMA] → [KAF]
 //   - EAP, the extensible authentication protocol: CK, IK → [EAPAKA] or [EAPAKAPrime] → [MSK], [EMSK] → [RootKey]
 //   - Handover in a wireless LAN: [EMSK] → [HOK] → [DHK] → [LHK], and [MSK] → [DRK] → [LRK]; [MSK], [LHK] or [LRK] → [TSK]
@@ -24,9 +25,9 @@
 //
 // A subscription permanent identifier (SUPI) may have the form of the service
 // interfaces, "imsi-001010000000001" or "nai-user@realm", which is what the String
-// method of suci.SUPI returns. It may also be bare: the digits of the IMSI, or
-// user@realm. Both give the same keys. If the user name itself starts with "nai-",
-// "gci-" or "gli-", use the first form.
+// method of suci.SUPI returns. It may also be bare: the digits of the international
+// mobile subscriber identity (IMSI), or user@realm. Both give the same keys. If the
+// user name itself starts with "nai-", "gci-" or "gli-", use the first form.
 //
 // Keys print as "[redacted]" in fmt, slog and JSON, and their bytes are k[:].
 // Package fmt ignores the methods of unexported fields, so do not print a struct

@@ -2,7 +2,8 @@
 // TS 35.206, which are built on AES-128. Most cards use them.
 //
 // Start with [New], and give the result to an [aka.Counter] or an [aka.USIM].
-// Package aka explains RAND, SQN and the other names.
+// The functions take a random challenge (RAND) and a sequence number (SQN); package
+// aka explains the other names.
 //
 // A subscriber has a [Key], K, and an [OPc]: the operator variant, [OP], bound to
 // that key. If you were given OP instead, call [OP.OPc]. The types differ so that a

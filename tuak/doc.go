@@ -2,12 +2,13 @@
 // are built on Keccak-f[1600].
 //
 // Start with [New], and give the result to an [aka.Counter] or an [aka.USIM].
-// Package aka explains RAND, RES and the other names. A subscriber has a [Key] and
-// a [TOPc]: the TUAK operator variant, [TOP], bound to that key.
+// A subscriber has a [Key] and a [TOPc]: the TUAK operator variant, [TOP], bound to
+// that key.
 //
 // New returns a [Cipher], the [aka.Algorithm] with the sizes that go over the
-// air: a 64-bit MAC, 128-bit CK and IK, and a RES of up to 128 bits. [Wide] has
-// every size of the standard. Both take keys of 128 or 256 bits.
+// air: a message authentication code (MAC) of 64 bits, cipher and integrity keys (CK
+// and IK) of 128, and a response (RES) of up to 128. [Wide] has every size of the
+// standard. Both take keys of 128 or 256 bits. Package aka explains the other names.
 //
 // Sizes and the iteration count are inputs to each function, so a short output
 // is not a prefix of a long one, and both ends must be configured alike. A

@@ -1,6 +1,11 @@
-// Package bsf holds the load benchmark of the identity-based BSF:
+// Package bsf holds the load benchmark of the bootstrapping server function (BSF) of
+// package ibcgba. Start with:
 //
 //	go test -bench . -benchtime 3x ./bench/bsf
+//
+// A UE (user equipment) is a terminal, a NAF (network application function) a service,
+// and the HSS the home subscriber server. A B-TID (bootstrapping transaction
+// identifier) names one bootstrap. Messages are numbered as in docs/protocols.md.
 //
 // Real UEs and a real NAF run in the same process, but their requests are held
 // until every subscriber has one ready, and then reach the BSF all at once. So

@@ -1,8 +1,9 @@
 // Package peers compares this module with other Go libraries, for agreement and
 // for speed. It is a module of its own, so that they stay out of the main go.mod.
 //
-// BenchmarkSignatures sets our verification beside crypto/ed25519,
-// the batches of ed25519consensus and curve25519-voi, and blst's BLS batches (which need cgo):
+// Start with BenchmarkSignatures. It sets our verification beside crypto/ed25519, the
+// batches of ed25519consensus and curve25519-voi, and blst's batches of
+// Boneh-Lynn-Shacham (BLS) signatures, which need cgo:
 //
 //	go test -C bench/peers -run '^$' -bench Signatures
 //

@@ -1,4 +1,6 @@
-// Imsauth computes and explains AKA authentications and SUCIs.
+// Imsauth computes and explains runs of Authentication and Key Agreement (AKA), and
+// 5G's subscription concealed identifiers (SUCIs). To find out why an authentication
+// failed, start with "imsauth check -help".
 //
 // Usage:
 //
@@ -10,6 +12,10 @@
 //	imsauth suci conceal  make a SUCI
 //	imsauth suci reveal   recover the identity in a SUCI
 //	imsauth version       show the version, the commit and the kernels in use
+//
+// GSM (Global System for Mobile Communications) is 2G, and EPS (evolved packet system)
+// 4G. An SQN is a sequence number, and an AUTS the token with which a card asks to
+// resynchronise it.
 //
 // Each command has -help, with an example, and -json. The exit status is 0 for
 // success, 1 if the authentication or the SUCI is refused, and 2 for any other

@@ -1,5 +1,6 @@
-// Aka authenticates a subscriber, refuses a replay, recovers from a lost
-// counter, and derives the EAP-AKA keys down to those of an access point.
+// Aka authenticates a subscriber by Authentication and Key Agreement (AKA), refuses a
+// replay, recovers from a lost counter, and derives the keys of AKA over the Extensible
+// Authentication Protocol (EAP), down to those of an access point.
 package main
 
 import (

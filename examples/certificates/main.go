@@ -1,5 +1,6 @@
-// Certificates links two operators through a bridge. The home HSS checks a
-// visited P-CSCF, then vouches for it to a mobile with a short-lived certificate.
+// Certificates links two operators through a bridge. The home subscriber server (HSS)
+// checks a visited proxy call session control function (P-CSCF), then vouches for it to
+// a mobile with a short-lived certificate.
 package main
 
 import (

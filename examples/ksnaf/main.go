@@ -1,5 +1,6 @@
-// Command ksnaf agrees on Ks-NAF between a UE and a NAF with both shares
-// authenticated, and shows a party in the middle being refused.
+// Command ksnaf agrees on the key Ks-NAF between a terminal (user equipment, UE) and a
+// service (network application function, NAF), with both shares authenticated. It shows
+// a party in the middle being refused.
 package main
 
 import (

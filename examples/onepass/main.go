@@ -1,5 +1,5 @@
-// Command onepass registers a subscriber with the IMS in each way, and prints the
-// messages between the phone, the gateway and the registrar.
+// Command onepass registers a subscriber with the IP Multimedia Subsystem (IMS) in each
+// way, and prints the messages between the phone, the gateway and the registrar.
 package main
 
 import (

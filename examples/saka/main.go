@@ -1,6 +1,7 @@
-// Saka authenticates a mobile with S-AKA: first through the HLR with its IMSI
-// concealed, then at the SGSN alone. It protects a payload on GSM, re-keys, and
-// shows two relayed connections being refused.
+// Saka authenticates a mobile with S-AKA (Secure Authentication and Key Agreement):
+// first through its home network with its identity concealed, then in the serving
+// network alone. It protects a payload on a 2G bearer, re-keys, and shows two relayed
+// connections being refused.
 package main
 
 import (

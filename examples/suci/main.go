@@ -1,4 +1,5 @@
-// Suci conceals one IMSI under each scheme, and reveals it in the home network.
+// Suci turns a subscriber's identity into a subscription concealed identifier (SUCI)
+// under each scheme, and reveals it in the home network.
 package main
 
 import (

@@ -1,6 +1,7 @@
-// Command wlan walks a phone through two WLAN domains. It authenticates with its
-// home network once, hands over locally until the permitted count is spent, and
-// survives a lost message. At each stop it confirms a session key (TSK) for traffic.
+// Command wlan walks a phone through two domains of wireless LAN (WLAN). It
+// authenticates with its home network once, hands over locally until the permitted count
+// is spent, and survives a lost message. At each stop it confirms a transient session
+// key (TSK) for traffic.
 package main
 
 import (

@@ -37,9 +37,11 @@
 //	AUSF   authentication server function, the EAP server of 5G
 //	ePDG   evolved packet data gateway, where a VoWiFi tunnel ends
 //	HSS    home subscriber server
+//	IKEv2  Internet Key Exchange, which sets up a VoWiFi tunnel
 //	IMSI   international mobile subscriber identity
 //	MSK    master session key, for the link; the extended one (EMSK) stays at home
 //	NAI    network access identifier: user@realm
+//	RADIUS remote authentication dial-in user service, which carries EAP from an access point
 //	SUCI   subscription concealed identifier: a SUPI encrypted to the home network
 //	SUPI   subscription permanent identifier, in 5G; here an IMSI
 //	USIM   universal subscriber identity module, the application on a SIM card

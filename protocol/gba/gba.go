@@ -17,9 +17,9 @@
 // package's own exchange over mutual TLS, not the Diameter of TS 29.109. Messages
 // are numbered as in docs/protocols.md.
 //
-// Serve Ua over TLS. Without it both sides insist on auth-int, and buffer the
-// bodies that it covers. But nothing is hidden, headers and status codes can be
-// altered, and a forged challenge can make a UE repeat a request.
+// Serve Ua over TLS. Without it both sides insist on Digest's auth-int, which
+// authenticates bodies, and buffer them for that. But nothing is hidden, headers and
+// status codes can be altered, and a forged challenge can make a UE repeat a request.
 //
 // A type that says nothing of concurrent use is a plain value: goroutines may
 // share one while none changes it.

@@ -4,6 +4,8 @@
 //
 // Start with [New] and [HSS.Add], then ask for a [HSS.Vector] for each
 // challenge, and call [HSS.Resync] when a card refuses its sequence number (SQN).
+// For 4G, and for 5G's unified data management (UDM), ask for
+// [HSS.SeparatedVectorsByIMSI] instead, and pass each to package kdf.
 //
 // A subscriber is known by its private identity (IMPI), or by the International
 // Mobile Subscriber Identity (IMSI) of its card, and is reached under public

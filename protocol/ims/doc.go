@@ -22,9 +22,10 @@
 //   - [OnePassSGSN] lets the SGSN vouch for a UE that it has authenticated. It
 //     follows Sun, He, Chang and Cho, "Efficient Authentication and Key Agreement
 //     Procedure in IP Multimedia Subsystem for UMTS", steps P1 to P10.
-//   - [OnePassWLAN] reuses the EAP-AKA run of package wlan. It follows Sharma and
-//     Leung, "Improved IP Multimedia Subsystem Authentication Mechanism for
-//     3G-WLAN Networks". A sequence number (SN) and a time stamp keep it fresh.
+//   - [OnePassWLAN] reuses package wlan's run of AKA over the Extensible
+//     Authentication Protocol (EAP). It follows Sharma and Leung, "Improved IP
+//     Multimedia Subsystem Authentication Mechanism for 3G-WLAN Networks". A sequence
+//     number (SN) and a time stamp keep it fresh.
 //
 // docs/protocols.md lists the steps, and docs/security.md where the last two ways
 // depart from the papers.
@@ -32,14 +33,15 @@
 // # Messages
 //
 // The roles open no sockets. Each takes a [Message] and returns the next one, or
-// nil; deliver it to its To. Messages carry the fields of SIP and of GPRS
-// mobility management in this package's own encoding, so both ends have to run it.
-// For a SIP stack's headers, use package digest.
+// nil; deliver it to its To. Messages carry the fields of the Session Initiation
+// Protocol (SIP) and of GPRS mobility management in this package's own encoding, so
+// both ends have to run it. For a SIP stack's headers, use package digest.
 //
 // The SGSN protects its air interface under the keys of GPRS AKA, and a gateway
 // its link to the registrar under a [LinkKey]. The caller provides the tunnel to
-// a PDG, and whatever carries [Cx] and [Gr]. [Registrar.SetGateway],
-// [Registrar.RemoveGateway] and the gateways' SetLinkKey change links under traffic.
+// a PDG, and whatever carries [Cx] and [Gr], the registrar's and the SGSN's calls to
+// Home. [Registrar.SetGateway], [Registrar.RemoveGateway] and the gateways' SetLinkKey
+// change links under traffic.
 //
 // An error means that a message was refused. If it is a [*RefusalError], deliver its
 // Reply and carry on. Nothing is retransmitted: if [UE.Pending] stays true for

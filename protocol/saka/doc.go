@@ -11,9 +11,10 @@
 //
 // S-AKA is Secure Authentication and Key Agreement, and EMSUCU the paper's protocol
 // of user confidentiality for 3G networks. The HLR (home location register) knows the
-// subscriber's key, and the SGSN (serving GPRS support node) runs the visited
-// network. The IMSI (international mobile subscriber identity) is permanent, a TMSI
-// is a temporary one, and an LAI is a location area identity.
+// subscriber's key, and the SGSN (serving GPRS support node, after the general packet
+// radio service) runs the visited network. The IMSI (international mobile subscriber
+// identity) is permanent, a TMSI is a temporary one, and an LAI is a location area
+// identity.
 //
 // The first authentication in a location area is S-AKA-I, in which the HLR gives
 // the SGSN a delegation key, DK. Later ones are S-AKA-II, under DK and without

@@ -9,7 +9,8 @@
 // integrity key (CK and IK). The network has proxy, interrogating and serving call
 // session control functions (P-, I- and S-CSCF), and a home subscriber server
 // (HSS). That certifies the P-CSCF in Cert_HP, and the S-CSCF in Cert_HS. No
-// handset speaks SPUR: it is a paper's proposal.
+// handset speaks SPUR: it is a paper's proposal for 3G, the Universal Mobile
+// Telecommunications System (UMTS).
 //
 // Start with the example, which wires a whole network and calls [Mobile.Register].
 //
@@ -17,7 +18,7 @@
 // a message and returns a [Result] that says what to send, and to whom. None
 // opens a connection. Nodes talk over mutual TLS, and pass the sender that
 // [pki.Verifier.TLSPeer] names with each message. The messages are this package's
-// own, and are not SIP.
+// own, not those of the Session Initiation Protocol. docs/protocols.md numbers them.
 //
 // A registration sets up two security associations: one from the mobile to the
 // P-CSCF, and inside it one to the S-CSCF. Lifetimes are strictly ordered:
@@ -31,8 +32,8 @@
 // Each hop must deliver in order. A lost message may be sent again as it is, but
 // not after a later one; if a procedure stalls, call [Mobile.Register]. A refused
 // message changes no state. A duplicate is refused, if not by a node that only
-// relays it then by the next, except that the HSS takes M15 and a request for
-// further vectors again.
+// relays it then by the next, except that the HSS takes again the S-CSCF's report
+// of a registration (M15), and a request for further vectors.
 //
 // One mobile may begin 16 registrations in two minutes. Beyond that each node
 // returns [ErrFull] to it alone.

@@ -1,5 +1,5 @@
-// Package wlan authenticates a subscriber in a wireless LAN once, and then lets it
-// move between access points without the home network. Start with the example,
+// Package wlan authenticates a subscriber in a wireless LAN (WLAN) once, and then
+// lets it move between access points without the home network. Start with the example,
 // which builds each role, and then with [UE.Handover].
 //
 // It follows Sharma and Leung, "Improved IP Multimedia Subsystem Authentication

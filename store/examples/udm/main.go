@@ -11,6 +11,7 @@
 //	  --json '{"servingNetworkName": "5G:mnc001.mcc001.3gppnetwork.org", "ausfInstanceId": "5d1c8f0e-3b7a-4c2d-9e6f-0a1b2c3d4e5f"}'
 //
 // It authenticates no caller, and its answers hold keys, so it listens on loopback only.
+// It stores the cards' keys in clear: a real one sets hss.Config.Encryption.
 package main
 
 import (
