@@ -14,7 +14,8 @@ func Example() {
 	keys := milenage.New(milenage.Key{1}, milenage.OPc{2})
 	const network = "5G:mnc001.mcc001.3gppnetwork.org"
 
-	plain, _, err := aka.Counter{}.Vector(keys, aka.AMF{}.WithSeparation(true))
+	var counter aka.Counter // a UDM stores the new one before it sends the vector
+	plain, counter, err := counter.Vector(keys, aka.AMF{}.WithSeparation(true))
 	if err != nil {
 		log.Fatal(err)
 	}
@@ -23,11 +24,18 @@ func Example() {
 		log.Fatal(err)
 	}
 
-	answer, _, err := aka.OpenAUTN(keys, vector.RAND, vector.AUTN)
+	card, err := aka.NewUSIM(aka.USIMConfig{Algorithm: keys})
+	if err != nil {
+		log.Fatal(err)
+	}
+	answer, err := card.Authenticate(vector.RAND, vector.AUTN)
 	if err != nil {
 		log.Fatal(err)
 	}
 	resStar, err := kdf.DeriveRESStar(answer.CK, answer.IK, network, vector.RAND, answer.RES)
-	fmt.Println(vector.XRESStar.Equal(resStar), err)
-	// Output: true <nil>
+	if err != nil {
+		log.Fatal(err)
+	}
+	fmt.Println("authenticated:", vector.XRESStar.Equal(resStar), "at SQN", counter.SQN())
+	// Output: authenticated: true at SQN 000000000021
 }

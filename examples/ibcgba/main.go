@@ -1,5 +1,6 @@
-// Ibcgba runs identity-based GBA on loopback: a subscriber bootstraps once with
-// a signature, and then agrees on a key with each of two services.
+// Ibcgba runs the identity-based Generic Bootstrapping Architecture on loopback: a
+// subscriber bootstraps once with a signature, and then agrees on a key with each of two
+// services.
 package main
 
 import (
@@ -130,7 +131,7 @@ func newStage() *stage {
 	authority := must(pki.NewAuthority(pki.AuthorityConfig{Name: "Operator", Domains: []string{"example"}, Key: pki.GenerateKey()}))
 	verifier := must(pki.NewVerifier(pki.VerifierConfig{
 		Roots: []*x509.Certificate{authority.Certificate()}, CRLs: []*x509.RevocationList{must(authority.CRL(24 * time.Hour))},
-	}))
+	})) // a server gives it the next CRL, by SetCRL, before this one ends
 	return &stage{authority: authority, verifier: verifier, addresses: map[string]string{}}
 }
 
@@ -140,10 +141,12 @@ func (s *stage) certify(name string, role pki.Role) *pki.Credential {
 	return must(pki.NewCredential(must(s.authority.IssueNode(name, role, key.Public(), 24*time.Hour)), key))
 }
 
-// webTLS is ordinary TLS, for the servers that terminals call.
+// webTLS is ordinary TLS, for the servers that terminals call. It follows a renewal by node.Set.
 func webTLS(node *pki.Credential) *tls.Config {
-	cert, key := node.Current()
-	return &tls.Config{Certificates: []tls.Certificate{{Certificate: [][]byte{cert.Raw}, PrivateKey: key}}}
+	return &tls.Config{GetCertificate: func(*tls.ClientHelloInfo) (*tls.Certificate, error) {
+		cert, key := node.Current()
+		return &tls.Certificate{Certificate: [][]byte{cert.Raw}, PrivateKey: key}, nil
+	}}
 }
 
 func (s *stage) serve(hostPort string, handler http.Handler, config *tls.Config) {
@@ -196,7 +199,8 @@ var messages = map[int]string{
 // replies gives the number of the reply to each request.
 var replies = map[int]int{1: 2, 3: 6, 7: 8, 9: 12, 10: 11, 13: 14}
 
-// A narrator is a transport that prints what passes.
+// A narrator is a transport that prints what passes. Leave it out of your own program: given
+// the *http.Transport itself, a NAF or UE notices a revoked certificate on an open connection sooner.
 type narrator struct {
 	out  *log.Logger
 	next http.RoundTripper

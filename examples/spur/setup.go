@@ -60,13 +60,16 @@ func newNetwork(ctx context.Context, now func() time.Time) (n *network, err erro
 }
 
 func (o operator) startNodes() (*network, error) {
-	n, keys := &network{peers: map[pki.Role]*pki.Peer{}}, map[pki.Role]*pki.Key{}
+	n, self := &network{peers: map[pki.Role]*pki.Peer{}}, map[pki.Role]*pki.Credential{}
 	for role, name := range map[pki.Role]string{
 		pki.RolePCSCF: pcscfName, pki.RoleICSCF: "icscf." + home, pki.RoleSCSCF: scscfName, pki.RoleHSS: "hss." + home,
 	} {
-		keys[role] = pki.GenerateKey()
-		cert, err := o.ca.IssueNode(name, role, keys[role].Public(), 30*day)
+		key := pki.GenerateKey()
+		cert, err := o.ca.IssueNode(name, role, key.Public(), 30*day)
 		if err != nil {
+			return nil, err
+		}
+		if self[role], err = pki.NewCredential(cert, key); err != nil { // whose Set renews them
 			return nil, err
 		}
 		if n.peers[role], err = o.verifier.Verify(cert.Raw, role); err != nil {
@@ -79,14 +82,10 @@ func (o operator) startNodes() (*network, error) {
 		return nil, err
 	}
 	var errs [4]error
-	n.pcscf, errs[0] = spur.NewPCSCF(spur.PCSCFConfig{
-		Certificate: n.peers[pki.RolePCSCF].Certificate(), Key: keys[pki.RolePCSCF],
-		Verifier: o.verifier, Policy: policy, Now: o.now,
-	})
+	n.pcscf, errs[0] = spur.NewPCSCF(spur.PCSCFConfig{Credential: self[pki.RolePCSCF], Verifier: o.verifier, Policy: policy, Now: o.now})
 	n.icscf, errs[1] = spur.NewICSCF(spur.ICSCFConfig{Home: home, Now: o.now})
 	n.scscf, errs[2] = spur.NewSCSCF(spur.SCSCFConfig{
-		Home: home, Certificate: n.peers[pki.RoleSCSCF].Certificate(), Key: keys[pki.RoleSCSCF],
-		HSSKey: o.signingKey.Public(), Verifier: o.verifier, Policy: policy, Now: o.now,
+		Home: home, Credential: self[pki.RoleSCSCF], HSSKey: o.signingKey.Public(), Verifier: o.verifier, Policy: policy, Now: o.now,
 	})
 	n.hss, errs[3] = spur.NewHSS(spur.HSSConfig{
 		Home: home, Key: o.signingKey, DecryptionKey: o.decryptionKey, Verifier: o.verifier,
@@ -106,7 +105,8 @@ func (o operator) subscribe(ctx context.Context, h *spur.HSS, digits, impu strin
 	usim, err2 := aka.NewUSIM(aka.USIMConfig{Algorithm: milenage.New(k, opc)})
 	cert, err3 := o.ca.IssueMobile(key.Public(), 30*day)
 	checker, err4 := pki.NewChecker(pki.CheckerConfig{HSSKey: o.signingKey.Public(), Now: o.now})
-	if err := errors.Join(err1, err2, err3, err4); err != nil {
+	self, err5 := pki.NewCredential(cert, key)
+	if err := errors.Join(err1, err2, err3, err4, err5); err != nil {
 		return nil, err
 	}
 	if err := o.subscribers.Add(ctx, hss.Subscriber{IMSI: imsi, IMPUs: []string{impu}, Keys: hss.Milenage(k, opc)}); err != nil {
@@ -117,6 +117,6 @@ func (o operator) subscribe(ctx context.Context, h *spur.HSS, digits, impu strin
 	}
 	return spur.NewMobile(spur.MobileConfig{
 		Home: home, IMPI: imsi.IMPI(), IMPU: impu, Service: "voice", USIM: usim,
-		Certificate: cert, Key: key, Checker: checker, HSSEncryptionKey: o.decryptionKey.Public(), Now: o.now,
+		Credential: self, Checker: checker, HSSEncryptionKey: o.decryptionKey.Public(), Now: o.now,
 	})
 }

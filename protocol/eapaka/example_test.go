@@ -31,7 +31,9 @@ func Example() {
 	if err := home.Add(ctx, hss.Subscriber{IMSI: imsi, Keys: hss.Milenage(k, opc)}); err != nil {
 		log.Fatal(err)
 	}
-	server := check(eapaka.NewServer(eapaka.ServerConfig{AuC: eapaka.FromHSS(home)}))
+	cfg := eapaka.ServerConfig{AuC: eapaka.FromHSS(home)}
+	rand.Read(cfg.PseudonymKey[:]) // in service, made once and kept across restarts
+	server := check(eapaka.NewServer(cfg))
 
 	usim := check(aka.NewUSIM(aka.USIMConfig{Algorithm: milenage.New(k, opc)}))
 	peer := check(eapaka.NewPeer(eapaka.PeerConfig{USIM: usim, IMSI: imsi}))
@@ -86,8 +88,8 @@ func Example_voWiFi() {
 	// EAP-AKA 001010000000001 same MSK: true
 }
 
-// In 5G the terminal registers under a SUCI, which the AUSF reveals. The serving
-// network gets KSEAF, a key that is bound to its name.
+// In 5G the terminal registers under a SUCI. This server is both the UDM, which reveals
+// it, and the AUSF. The serving network gets KSEAF, a key that is bound to its name.
 func Example_fiveG() {
 	ctx := context.Background()
 	imsi := check(aka.ParseIMSI("001010000000001", 2))

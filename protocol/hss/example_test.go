@@ -10,20 +10,28 @@ import (
 	"github.com/imsauth/imsauth/protocol/hss"
 )
 
+func must[T any](v T, err error) T {
+	if err != nil {
+		log.Fatal(err)
+	}
+	return v
+}
+
+// An HSS challenges a card, and refuses it another subscriber's public identity.
 func Example() {
 	ctx := context.Background()
-	imsi, _ := aka.ParseIMSI("001010000000001", 2)
+	imsi := must(aka.ParseIMSI("001010000000001", 2))
 	keys := hss.Milenage(milenage.Key{1}, milenage.OPc{2})
 
-	home, _ := hss.New(hss.Config{})
+	home := must(hss.New(hss.Config{}))
 	if err := home.Add(ctx, hss.Subscriber{IMSI: imsi, IMPUs: []string{"sip:alice@ims.example"}, Keys: keys}); err != nil {
 		log.Fatal(err)
 	}
 
-	impi, _ := home.IMPI(ctx, "001010000000001")
-	v, _ := home.Vector(ctx, impi)
-	card, _ := aka.NewUSIM(aka.USIMConfig{Algorithm: keys.Algorithm()})
-	response, _ := card.Authenticate(v.RAND, v.AUTN)
+	impi := must(home.IMPI(ctx, "001010000000001"))
+	v := must(home.Vector(ctx, impi))
+	card := must(aka.NewUSIM(aka.USIMConfig{Algorithm: keys.Algorithm()}))
+	response := must(card.Authenticate(v.RAND, v.AUTN))
 
 	fmt.Println(impi, v.XRES.Equal(response.RES.Bytes()))
 	fmt.Println(home.CheckIMPU(ctx, impi, "sip:bob@ims.example"))
@@ -64,21 +72,28 @@ func ExampleHSS_AddAll() {
 	// 2 from 001010000000003
 }
 
-// Clear records are encrypted while the HSS runs.
+// Clear records are encrypted while the HSS runs. Several processes need one more step,
+// which docs/stores.md gives.
 func ExampleEncryption() {
 	ctx := context.Background()
 	home, _ := hss.New(hss.Config{})
 	_ = home.Add(ctx, hss.Subscriber{IMPI: "alice@ims.example", Keys: hss.Milenage(milenage.Key{1}, milenage.OPc{2})})
 
 	key := hss.GenerateStorageKey() // keep key[:] apart from the database
-	_ = home.SetEncryption(hss.Encryption{Key: key, AcceptClear: true})
-	fmt.Println(home.Reencrypt(ctx))
-	_ = home.SetEncryption(hss.Encryption{Key: key})
+	if err := home.SetEncryption(hss.Encryption{Key: key, AcceptClear: true}); err != nil {
+		log.Fatal(err)
+	}
+	for n := must(home.Reencrypt(ctx)); n > 0; n = must(home.Reencrypt(ctx)) {
+		fmt.Println("encrypted", n)
+	}
+	if err := home.SetEncryption(hss.Encryption{Key: key}); err != nil {
+		log.Fatal(err)
+	}
 
 	_, err := home.Vector(ctx, "alice@ims.example")
 	fmt.Println(err)
 	// Output:
-	// 1 <nil>
+	// encrypted 1
 	// <nil>
 }
 

@@ -69,7 +69,8 @@ func Example() {
 	check(subscribers.Add(ctx, hss.Subscriber{IMSI: imsi, IMPUs: []string{impu}, Keys: hss.Milenage(k, opc)}))
 	check(server.Enrol(ctx, imsi.IMPI(), cert, "voice"))
 	mobile := must(spur.NewMobile(spur.MobileConfig{
-		Home: home, IMPI: imsi.IMPI(), IMPU: impu, Service: "voice", Certificate: cert, Key: key,
+		Home: home, IMPI: imsi.IMPI(), IMPU: impu, Service: "voice",
+		Credential:       must(pki.NewCredential(cert, key)),
 		USIM:             must(aka.NewUSIM(aka.USIMConfig{Algorithm: milenage.New(k, opc)})),
 		Checker:          must(pki.NewChecker(pki.CheckerConfig{HSSKey: signingKey.Public()})),
 		HSSEncryptionKey: decryptionKey.Public(),

@@ -22,7 +22,7 @@ func Example() {
 	}
 	defer func() { _ = db.Close() }()
 
-	home, err := hss.New(hss.Config{Store: db.Subscribers()})
+	home, err := hss.New(hss.Config{Store: db.Subscribers()}) // in service, with the same Encryption on each
 	if err != nil {
 		log.Fatal(err)
 	}
