@@ -99,6 +99,15 @@ func TestSecondEncodingsInABatch(t *testing.T) {
 	})
 }
 
+// The parser takes 64 items at a time. Here it has none to hash, and then one.
+func TestRunOfMalformedItems(t *testing.T) {
+	items, want := onBN254.repeated(3*64+1, 10), []int(nil)
+	for i := 63; i < 3*64-1; i++ {
+		items[i].Signature, want = items[i].Signature[:i%65], append(want, i)
+	}
+	require.Equal(t, want, onBN254.invalid(t, items))
+}
+
 func TestMessagesOfAnyLength(t *testing.T) {
 	eachCurve(t, func(t *testing.T, is *issuer) {
 		c := testkit.Must(is.Extract("sip:alice@ims.example.net"))

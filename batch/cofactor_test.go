@@ -86,6 +86,20 @@ func TestManySignaturesOutsideG1(t *testing.T) {
 	require.Equal(t, want, onBLS.invalid(t, items))
 }
 
+// The search finds a second half's residue by division, so it blames whatever is left
+// over in a core's sums on that core's last item. Here that item is valid.
+func TestSignaturesOutsideG1LeaveTheSums(t *testing.T) {
+	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(2))
+	const share = 256
+	items, want := onBLS.repeated(2*share, 100), []int{3, share + 1, share + 4, share + 7}
+	items[share+1].Signature = nil // shifts the places of those after it
+	for _, i := range []int{3, share + 4, share + 7} {
+		moveOut(&items[i], &order3)
+		forge(&items[i]) // or no pairing would see it
+	}
+	eachKernel(t, func(t *testing.T) { require.Equal(t, want, onBLS.invalid(t, items)) })
+}
+
 func TestEachCoreChecksItsShareForG1(t *testing.T) {
 	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(2))
 	items := onBLS.repeated(600, 100)
