@@ -178,6 +178,26 @@ func TestSubgroupAgreesWithGnark(t *testing.T) {
 	eachKernel(t, func(t *testing.T, p *bulk.Processor[Element]) { require.Equal(t, want, p.VarTimeOutsideG1(points)) })
 }
 
+// The part outside G1 is free, so both products are multiplied by the cofactor.
+func TestVarTimeMultAgreesWithDoubleAndAdd(t *testing.T) {
+	times := func(p gnark.G1Jac, k *big.Int) (sum gnark.G1Jac) {
+		for bit := k.BitLen() - 1; bit >= 0; bit-- {
+			if sum.DoubleAssign(); k.Bit(bit) == 1 {
+				sum.AddAssign(&p)
+			}
+		}
+		return sum
+	}
+	points, cofactor := anyPoints(3), new(big.Int).SetUint64(shape.Cofactor())
+	for i, k := range append(edgeScalars(), randomScalars(10)...) {
+		p := &points[i%len(points)]
+		var got jacobian
+		Curve.VarTimeMult(&got, (*point)(p), scalarOf(k))
+		want := times(times(*new(gnark.G1Jac).FromAffine(p), k), cofactor)
+		require.True(t, want.Equal(new(times(gnark.G1Jac(got), cofactor))), "%v times %v", k, p)
+	}
+}
+
 // Small multiples of one point often meet or cancel in a sum.
 func smallMultiples(n int) []gnark.G1Affine {
 	_, _, p1, _ := gnark.Generators()
