@@ -58,6 +58,17 @@ func (v *Verifier) ClientTLSFor(self *Credential, server string, role Role) (*tl
 	return v.checkServer(c, server, role)
 }
 
+// GetCertificate returns what c now holds, for the field of that name in a [tls.Config].
+// It serves clients that have no certificate, such as terminals. Between nodes, use
+// [Verifier.ServerTLSFor], which also checks the client.
+func (c *Credential) GetCertificate(*tls.ClientHelloInfo) (*tls.Certificate, error) {
+	cert, key := c.Current()
+	if cert == nil {
+		return nil, errZero("Credential")
+	}
+	return tlsCertificate(cert, key), nil
+}
+
 // TLSPeer returns the authenticated node at the other end of a connection, as
 // in the TLS field of an HTTP request or response. It answers by the present
 // trust and time, and verifies signatures only the first time after a change.
@@ -85,10 +96,9 @@ func renewableTLS(self *Credential) (*tls.Config, error) {
 	if cert, _ := self.Current(); cert == nil {
 		return nil, errZero("Credential")
 	}
-	current := func() (*tls.Certificate, error) { return tlsCertificate(self.Current()), nil }
 	return &tls.Config{
-		GetCertificate:         func(*tls.ClientHelloInfo) (*tls.Certificate, error) { return current() },
-		GetClientCertificate:   func(*tls.CertificateRequestInfo) (*tls.Certificate, error) { return current() },
+		GetCertificate:         self.GetCertificate,
+		GetClientCertificate:   func(*tls.CertificateRequestInfo) (*tls.Certificate, error) { return self.GetCertificate(nil) },
 		SessionTicketsDisabled: true,
 	}, nil
 }

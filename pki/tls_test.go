@@ -5,6 +5,7 @@ import (
 	"crypto/x509"
 	"net"
 	"testing"
+	"time"
 
 	"github.com/stretchr/testify/require"
 
@@ -129,4 +130,26 @@ func TestTLSRefusals(t *testing.T) {
 	borrowed.Certificates = nil
 	_, s = handshake(t, borrowed, server)
 	require.Error(t, s.err)
+}
+
+func TestOrdinaryTLSFollowsARenewal(t *testing.T) {
+	f, nextKey := newFederation(), GenerateKey()
+	self := testkit.Must(NewCredential(f.hssCert, f.hssKey))
+	server := &tls.Config{GetCertificate: self.GetCertificate}
+	terminal := &tls.Config{RootCAs: x509.NewCertPool(), ServerName: "hss.a.example", Time: func() time.Time { return f.now }}
+	terminal.RootCAs.AddCert(f.a.Certificate())
+	shown := func() []byte {
+		c, _ := handshake(t, terminal, server)
+		require.NoError(t, c.err)
+		return c.state.PeerCertificates[0].Raw
+	}
+	require.Equal(t, f.hssCert.Raw, shown())
+
+	next := testkit.Must(f.a.IssueNode("hss.a.example", RoleHSS, nextKey.Public(), day))
+	require.NoError(t, self.Set(next, nextKey))
+	require.Equal(t, next.Raw, shown())
+
+	for _, empty := range []*Credential{nil, {}} {
+		refused(t, ErrConfig, second(empty.GetCertificate(nil)))
+	}
 }

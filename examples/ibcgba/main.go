@@ -58,7 +58,7 @@ func run(w io.Writer) error {
 		return err
 	}
 	node := s.certify("bsf.example", pki.RoleBSF)
-	s.serve("bsf.example:443", bsf, webTLS(node))
+	s.serve("bsf.example:443", bsf, &tls.Config{GetCertificate: node.GetCertificate})
 	s.serve("bsf.example:8443", bsf.Zn(), must(s.verifier.ServerTLSFor(node, pki.RoleNAF)))
 
 	// Each service stands behind a NAF.
@@ -75,7 +75,7 @@ func run(w io.Writer) error {
 		if err != nil {
 			return err
 		}
-		s.serve(name+":443", naf.Protect(http.HandlerFunc(greet)), webTLS(node))
+		s.serve(name+":443", naf.Protect(http.HandlerFunc(greet)), &tls.Config{GetCertificate: node.GetCertificate})
 	}
 
 	// The terminal is a transport for any HTTP client.
@@ -139,14 +139,6 @@ func newStage() *stage {
 func (s *stage) certify(name string, role pki.Role) *pki.Credential {
 	key := pki.GenerateKey()
 	return must(pki.NewCredential(must(s.authority.IssueNode(name, role, key.Public(), 24*time.Hour)), key))
-}
-
-// webTLS is ordinary TLS, for the servers that terminals call. It follows a renewal by node.Set.
-func webTLS(node *pki.Credential) *tls.Config {
-	return &tls.Config{GetCertificate: func(*tls.ClientHelloInfo) (*tls.Certificate, error) {
-		cert, key := node.Current()
-		return &tls.Certificate{Certificate: [][]byte{cert.Raw}, PrivateKey: key}, nil
-	}}
 }
 
 func (s *stage) serve(hostPort string, handler http.Handler, config *tls.Config) {
