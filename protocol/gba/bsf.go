@@ -133,7 +133,7 @@ func (b *BSF) bootstrap(w http.ResponseWriter, r *http.Request) ([]byte, error) 
 }
 
 // Zn returns the handler for NAFs: messages 10 and 11. Serve it with
-// [pki.Verifier.ServerTLS]. A NAF gets a key only for the name in its
+// [pki.Verifier.ServerTLSFor]. A NAF gets a key only for the name in its
 // certificate, and only if the subscriber's GUSS lists that name.
 func (b *BSF) Zn() http.Handler {
 	if b == nil || b.core == nil {

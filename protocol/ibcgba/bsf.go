@@ -191,7 +191,7 @@ func (b *BSF) issueTicket(ctx context.Context, binding hss.Binding, pseudonym ib
 }
 
 // Zn returns the handler for NAFs: messages 10 and 11. Serve it with
-// [pki.Verifier.ServerTLS]. A NAF learns of a subscriber only if Sig2 names the
+// [pki.Verifier.ServerTLSFor]. A NAF learns of a subscriber only if Sig2 names the
 // NAF in its certificate, and the subscriber's GUSS lists that name.
 func (b *BSF) Zn() http.Handler {
 	if b == nil || b.core == nil {
