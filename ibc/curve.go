@@ -15,7 +15,7 @@ import (
 type Curve uint8
 
 const (
-	// BN254 is the papers' curve and the faster, but offers at most about 100 bits of security.
+	// BN254 is the faster, and serves for comparing with the papers. It offers at most about 100 bits of security.
 	BN254 Curve = 1
 	// BLS12381 is the curve to deploy. It offers about 126 bits, by the CFRG's draft on
 	// pairing-friendly curves.
