@@ -48,6 +48,7 @@ type PCSCF struct {
 type proxySession struct {
 	cscfSession
 	scscf      string
+	stated     []byte // the terms as the mobile was told them, which go with every uplink
 	res        []byte // expected in rM'6
 	channel    channel
 	proved     bool
@@ -207,7 +208,7 @@ func (p *PCSCF) sendKey(s *proxySession, from *pki.Peer, m *admitMsg) (Result, e
 	if err != nil {
 		return Result{}, distrust("sealing E'", err)
 	}
-	s.res, s.channel = s.keyProof(l), accessChannel(networkSide, s.request, s.terms, l.ksi)
+	s.stated, s.res, s.channel = l.terms, s.keyProof(l), accessChannel(networkSide, s.request, s.terms, l.ksi)
 	return send(s.id, to(pki.RoleMobile, s.address.String(), &sessionKeyMsg{s.id, m.certHP, envelope}))
 }
 
@@ -235,7 +236,7 @@ func (s *proxySession) relayUp(r *accessRecord) (Result, error) {
 	if err != nil {
 		return Result{}, err
 	}
-	return send(s.id, to(pki.RoleSCSCF, s.scscf, &uplinkMsg{s.id, s.terms.terms(s.request), message}))
+	return send(s.id, to(pki.RoleSCSCF, s.scscf, &uplinkMsg{s.id, s.stated, message}))
 }
 
 func (p *PCSCF) relayDown(s *proxySession, from *pki.Peer, m *downlinkMsg) (Result, error) {
