@@ -2,11 +2,13 @@ package postgres_test
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"log"
 	"os"
 	"time"
 
+	"github.com/imsauth/imsauth/milenage"
 	"github.com/imsauth/imsauth/protocol/hss"
 	"github.com/imsauth/imsauth/store/postgres"
 )
@@ -26,6 +28,15 @@ func Example() {
 	if err != nil {
 		log.Fatal(err)
 	}
-	vectors, err := home.VectorsByIMSI(ctx, "001010000000001", 1)
-	fmt.Println(len(vectors), err)
+	alice := hss.Subscriber{IMPI: "alice@ims.example", Keys: hss.Milenage(milenage.Key{1}, milenage.OPc{2})}
+	if err := home.Add(ctx, alice); err != nil && !errors.Is(err, hss.ErrExists) {
+		log.Fatal(err)
+	}
+	if _, err := home.Vector(ctx, alice.IMPI); err != nil {
+		log.Fatal(err)
+	}
+	if alice, err = home.Subscriber(ctx, alice.IMPI); err != nil {
+		log.Fatal(err)
+	}
+	fmt.Println("SQN:", alice.Counter.SQN().Uint64())
 }

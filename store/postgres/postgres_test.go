@@ -134,3 +134,11 @@ func TestExpiredRowsArePurged(t *testing.T) {
 	dbtest.Exec(t, url, `TRUNCATE imsauth_state`)
 	require.Zero(t, value[int](t, pool, size))
 }
+
+// The example needs a server, so it has no output for go test to check.
+func TestExample(t *testing.T) {
+	_, url := dbtest.Postgres(t)
+	t.Setenv("POSTGRES_URL", url)
+	require.Equal(t, "SQN: 33\n", dbtest.Printed(t, Example))
+	require.Equal(t, "SQN: 66\n", dbtest.Printed(t, Example))
+}

@@ -126,3 +126,10 @@ func TestServerOutOfMemory(t *testing.T) {
 	require.Equal(t, "two", string(testkit.Must(s.Get(ctx, "in"))))
 	open(t, redis.Config{URL: url})
 }
+
+// The example needs a server, so it has no output for go test to check.
+func TestExample(t *testing.T) {
+	_, url := dbtest.Redis(t)
+	t.Setenv("REDIS_URL", url)
+	require.Equal(t, "<nil>\nstate: value has changed\n", dbtest.Printed(t, Example))
+}
