@@ -43,16 +43,17 @@ func TestTwoBSFsAndTwoNAFs(t *testing.T) {
 			id, _ := gba.FromContext(r.Context())
 			fmt.Fprint(w, id.IMPI)
 		})
+		pending, atNAFs := newPlace(t, p.kind), newPlace(t, p.kind) // so that no NAF can read Ks, and strangers fill only Pending
 		for range 2 {
 			db := p.open(t)
 			if _, ok := db.(dbtest.SQL); ok {
 				home = newHSS(db)
 			}
 			bsf := testkit.Must(gba.NewBSF(gba.BSFConfig{
-				Name: "bsf.example", HSS: home, NAFs: operator.Verifier, Pending: db.State(), Sessions: db.State(),
+				Name: "bsf.example", HSS: home, NAFs: operator.Verifier, Pending: pending.open(t).State(), Sessions: db.State(),
 			}))
 			naf := testkit.Must(gba.NewNAF(gba.NAFConfig{
-				Name: "tv.example", BSF: "https://bsf.example", Sessions: db.State(), NonceKey: nonceKey,
+				Name: "tv.example", BSF: "https://bsf.example", Sessions: atNAFs.open(t).State(), NonceKey: nonceKey,
 				Transport: network.Transport(operator.ClientTLS("tv.example", pki.RoleNAF, "bsf.example")),
 			}))
 			ubs, zns, nafs = append(ubs, bsf), append(zns, bsf.Zn()), append(nafs, naf.Protect(service))

@@ -20,7 +20,7 @@ import (
 // behindProxy returns the same database, reached over a network that can fail.
 func (p place) behindProxy(t *testing.T) (place, *dbtest.Proxy) {
 	proxy := dbtest.NewProxy(t, p.server)
-	return place{strings.Replace(p.where, p.server.Addr, proxy.Addr, 1), p.server}, proxy
+	return place{p.kind, strings.Replace(p.where, p.server.Addr, proxy.Addr, 1), p.server}, proxy
 }
 
 func TestLostReplyRevivesNoChallenge(t *testing.T) {

@@ -42,12 +42,13 @@ var (
 
 // A place is an empty database.
 type place struct {
+	kind   string
 	where  string         // a path or URL
 	server *dbtest.Server // nil for SQLite
 }
 
 func newPlace(t testing.TB, kind string) (p place) {
-	switch kind {
+	switch p.kind = kind; kind {
 	case "postgres":
 		p.server, p.where = dbtest.Postgres(t)
 	case "redis":
