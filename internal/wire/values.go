@@ -26,6 +26,12 @@ func ParseMillis(b []byte) time.Time { return time.UnixMilli(int64(binary.BigEnd
 // IsWord reports whether s is 1 to limit bytes of printable text without spaces,
 // so that nothing in it can end it in a header, a list or a log.
 func IsWord(s string, limit int) bool {
+	if s == "" || len(s) > limit {
+		return false
+	}
+	for s != "" && '!' <= s[0] && s[0] <= '~' { // most identities are all ASCII
+		s = s[1:]
+	}
 	breaks := func(r rune) bool { return r == ' ' || !unicode.IsPrint(r) }
-	return s != "" && len(s) <= limit && utf8.ValidString(s) && !strings.ContainsFunc(s, breaks)
+	return utf8.ValidString(s) && !strings.ContainsFunc(s, breaks)
 }

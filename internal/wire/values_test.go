@@ -19,6 +19,7 @@ func ExampleMillis() {
 func TestIsWord(t *testing.T) {
 	for s, want := range map[string]bool{
 		"a@b.c": true, "é": true, "": false, "a@b.cd": false, "a b": false, "a\r\n": false, "\xff": false, "\u2028": false,
+		"!~": true, "a\x7f": false, "aé": true, "aé b": false, "a\xa9": false,
 	} {
 		assert.Equal(t, want, wire.IsWord(s, 5), "%q", s)
 	}
