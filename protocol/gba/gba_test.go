@@ -8,7 +8,6 @@ import (
 	"fmt"
 	"net/http"
 	"os/exec"
-	"regexp"
 	"slices"
 	"strings"
 	"testing"
@@ -261,16 +260,4 @@ func TestBadConfiguration(t *testing.T) {
 	require.ErrorIs(t, gbasim.Get((*gba.UE)(nil), tv).Err, gba.ErrConfig)
 	_, err = w.UE(w.Enrol(alice), nil).RoundTrip(nil)
 	require.ErrorIs(t, err, gba.ErrConfig)
-}
-
-func TestBTIDIsFresh(t *testing.T) {
-	w := gbasim.New(t, gbasim.Options{})
-	s := w.Enrol(alice)
-	testkit.Fresh(t, func() []byte {
-		var rec gbasim.Recording
-		require.NoError(t, w.UE(s, rec.Tap).(*gba.UE).Bootstrap(t.Context()))
-		btid := regexp.MustCompile(`<btid>(.{24})@`).FindSubmatch(rec.To(gbasim.BSF)[1].Response.Body)
-		require.NotNil(t, btid)
-		return testkit.Must(base64.StdEncoding.DecodeString(string(btid[1])))
-	})
 }

@@ -49,7 +49,7 @@ func changeMaster(t *testing.T, from, to ibc.Curve) {
 	require.NoError(t, w.IBCBSF.SetQueues(newQueue, oldQueue))
 	visit(t, w.UE(w.Enrol("before"), nil), tv)
 	// The HSS changes between messages 6 and 7 of one run.
-	visit(t, w.UE(w.Enrol("during"), editing(6, func(b []byte) []byte { require.NoError(t, w.HSS.SetMaster(next)); return b })), tv)
+	visit(t, w.UE(w.Enrol("during"), gbasim.Editing(6, func(b []byte) []byte { require.NoError(t, w.HSS.SetMaster(next)); return b })), tv)
 	late := w.UE(w.Enrol("after"), rec.Tap)
 	visit(t, late, tv)
 	visit(t, early, chat)

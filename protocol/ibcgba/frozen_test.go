@@ -27,7 +27,7 @@ import (
 // layout shows a message's header, its names, and the lengths of its other fields.
 func layout(message []byte) string {
 	parts := []string{fmt.Sprintf("%x", message[:2])}
-	for _, f := range fields(message) {
+	for _, f := range gbasim.Fields(message) {
 		if regexp.MustCompile(`^([a-z:@.]{9,}|hd)$`).Match(f) {
 			parts = append(parts, string(f))
 		} else {
@@ -56,7 +56,7 @@ func TestFrozenEncodings(t *testing.T) {
 	}})
 	var tap gbasim.Tap = func(r request, send sender) response { return send(r) }
 	for _, number := range []byte{3, 6, 7, 8, 9, 12} {
-		tap = chain(tap, editing(number, func(b []byte) []byte { m[number] = b; return b }))
+		tap = chain(tap, gbasim.Editing(number, func(b []byte) []byte { m[number] = b; return b }))
 	}
 	require.Equal(t, 200, gbasim.Get(w.UE(s, tap), tv).Status)
 	m[10], m[11] = zn.To(gbasim.BSF)[0].Request.Body, zn.To(gbasim.BSF)[0].Response.Body
@@ -119,9 +119,9 @@ func TestFrozenExchanges(t *testing.T) {
 
 			// The UE and the BSF send the same bytes again, but for the new ticket.
 			same := func(number byte) gbasim.Tap {
-				return editing(number, func(b []byte) []byte { require.Equal(t, []byte(e.Messages[number]), b, "message %d", number); return b })
+				return gbasim.Editing(number, func(b []byte) []byte { require.Equal(t, []byte(e.Messages[number]), b, "message %d", number); return b })
 			}
-			oldTicket := editing(8, func([]byte) []byte { return e.Messages[8] })
+			oldTicket := gbasim.Editing(8, func([]byte) []byte { return e.Messages[8] })
 			visit(t, w.UE(s, chain(chain(same(3), same(6)), chain(same(7), oldTicket))), chat)
 
 			grant := request{Method: "POST", URL: "https://" + gbasim.BSF, Body: e.Messages[10]}.Via(w.Transport(w.ClientTLS(gbasim.TV, pki.RoleNAF, gbasim.BSF)))
@@ -132,7 +132,7 @@ func TestFrozenExchanges(t *testing.T) {
 			}
 			require.Equal(t, "sip:alice@ims.example hd ", string(with(e.Authorization).Body))
 			accept := with(`IBC-GBA message="` + base64.StdEncoding.EncodeToString(e.Messages[9]) + `"`)
-			require.Regexp(t, inHeader, accept.Header.Get("WWW-Authenticate"))
+			require.Regexp(t, `^IBC-GBA message=".*"$`, accept.Header.Get("WWW-Authenticate"))
 		})
 	}
 }

@@ -71,7 +71,7 @@ func TestEveryFieldOfEveryMessageIsChecked(t *testing.T) {
 				}
 			}
 			for name, edit := range edits {
-				_ = refused(t, w, s, editing(number, edit), fmt.Sprint("message ", number, ": ", name))
+				_ = refused(t, w, s, gbasim.Editing(number, edit), fmt.Sprint("message ", number, ": ", name))
 			}
 		}
 	})
@@ -89,7 +89,7 @@ func TestMessagesFromAnotherRunAreRefused(t *testing.T) {
 		for i, number := range numbers {
 			for _, other := range []byte{number, numbers[(i+2)%len(numbers)]} {
 				if other != 3 || number != 3 { // a request for a challenge is always the same
-					_ = refused(t, w, s, editing(number, func([]byte) []byte { return old[other] }), fmt.Sprint(other, " for ", number))
+					_ = refused(t, w, s, gbasim.Editing(number, func([]byte) []byte { return old[other] }), fmt.Sprint(other, " for ", number))
 				}
 			}
 		}
@@ -107,9 +107,9 @@ func TestSealedKeysDrawNoSecondSignature(t *testing.T) {
 
 		// A whole challenge that is replayed draws the same signature again, until it expires.
 		challenge := capture(t, w, s, tv, 6)
-		replay := editing(6, func([]byte) []byte { return challenge })
+		replay := gbasim.Editing(6, func([]byte) []byte { return challenge })
 		signatures := map[string]int{}
-		count := editing(7, func(b []byte) []byte { signatures[string(b)]++; return b })
+		count := gbasim.Editing(7, func(b []byte) []byte { signatures[string(b)]++; return b })
 		both := chain(count, replay)
 		require.ErrorIs(t, refused(t, w, s, both, "replay"), ibcgba.ErrRefused)
 		w.Advance(2 * time.Minute)
@@ -140,8 +140,8 @@ func TestSwappedSharesAreRefused(t *testing.T) {
 		require.ErrorIs(t, refused(t, w, s, swapping(capture(t, w, s, tv, 12), "share"), "NAF's"), pki.ErrSignature)
 
 		var own []byte
-		note := editing(9, func(b []byte) []byte { own = field(b, "share"); return b })
-		reflect := editing(12, func(b []byte) []byte { copy(field(b, "share"), own); return b })
+		note := gbasim.Editing(9, func(b []byte) []byte { own = field(b, "share"); return b })
+		reflect := gbasim.Editing(12, func(b []byte) []byte { copy(field(b, "share"), own); return b })
 		require.ErrorIs(t, refused(t, w, s, chain(note, reflect), "reflected"), pki.ErrSignature)
 	})
 }
@@ -174,7 +174,7 @@ func TestSig2ServesOnlyItsNAF(t *testing.T) {
 func TestNAFNeedsItsOwnCertificate(t *testing.T) {
 	w, s := newWorld(t, gbasim.Options{})
 	chats := capture(t, w, s, chat, 12)
-	require.ErrorIs(t, refused(t, w, s, editing(12, func([]byte) []byte { return chats }), "name"), pki.ErrName)
+	require.ErrorIs(t, refused(t, w, s, gbasim.Editing(12, func([]byte) []byte { return chats }), "name"), pki.ErrName)
 
 	stranger := testkit.Must(pki.NewIssuer(pki.IssuerConfig{Name: "HSS", Key: pki.GenerateKey()}))
 	w, s = newWorld(t, gbasim.Options{Certificate: func(_ *gbasim.World, name string, key *pki.Key) (*x509.Certificate, error) {

@@ -1,43 +1,16 @@
 package ibcgba_test
 
 import (
-	"bytes"
-	"encoding/base64"
 	"encoding/binary"
-	"net/http"
-	"regexp"
 	"slices"
 	"testing"
 
 	"github.com/stretchr/testify/require"
 
 	"github.com/imsauth/imsauth/internal/testing/gbasim"
-	"github.com/imsauth/imsauth/internal/testing/testkit"
 	"github.com/imsauth/imsauth/protocol/hss"
 	"github.com/imsauth/imsauth/protocol/ibcgba"
 )
-
-var inHeader = regexp.MustCompile(`^IBC-GBA message="(.*)"$`)
-
-// editing returns a tap that passes each message with this number through edit.
-func editing(number byte, edit func([]byte) []byte) gbasim.Tap {
-	visit := func(header http.Header, name string, body *[]byte) {
-		if len(*body) > 1 && (*body)[0] == 1 && (*body)[1] == number {
-			*body = edit(bytes.Clone(*body))
-		}
-		if m := inHeader.FindStringSubmatch(header.Get(name)); m != nil {
-			if message := testkit.Must(base64.StdEncoding.DecodeString(m[1])); message[1] == number {
-				header.Values(name)[0] = `IBC-GBA message="` + base64.StdEncoding.EncodeToString(edit(message)) + `"`
-			}
-		}
-	}
-	return func(r request, send sender) response {
-		visit(r.Header, "Authorization", &r.Body)
-		resp := send(r)
-		visit(resp.Header, "WWW-Authenticate", &resp.Body)
-		return resp
-	}
-}
 
 // chain returns a tap with outer nearer to the UE than inner.
 func chain(outer, inner gbasim.Tap) gbasim.Tap {
@@ -48,19 +21,10 @@ func chain(outer, inner gbasim.Tap) gbasim.Tap {
 
 // capture returns a message of a successful visit to a URL.
 func capture(t *testing.T, w *gbasim.World, s hss.Subscriber, url string, number byte) (message []byte) {
-	tap := editing(number, func(b []byte) []byte { message = b; return b })
+	tap := gbasim.Editing(number, func(b []byte) []byte { message = b; return b })
 	require.Equal(t, 200, gbasim.Get(w.UE(s, tap), url).Status)
 	require.NotEmpty(t, message)
 	return message
-}
-
-// fields splits a message into slices of it.
-func fields(message []byte) (all [][]byte) {
-	for rest := message[2:]; len(rest) > 0; {
-		end := 2 + int(binary.BigEndian.Uint16(rest))
-		all, rest = append(all, rest[2:end]), rest[end:]
-	}
-	return all
 }
 
 // layouts is written out apart from the package's own.
@@ -76,14 +40,14 @@ var layouts = map[byte][]string{
 
 // field returns the named slice of a message.
 func field(message []byte, name string) []byte {
-	return fields(message)[slices.Index(layouts[message[1]], name)]
+	return gbasim.Fields(message)[slices.Index(layouts[message[1]], name)]
 }
 
 // replacing returns a tap that gives a field of each message with this number a value.
 func replacing(number byte, name string, value []byte) gbasim.Tap {
-	return editing(number, func(b []byte) []byte {
+	return gbasim.Editing(number, func(b []byte) []byte {
 		message := []byte{1, number}
-		for i, f := range fields(b) {
+		for i, f := range gbasim.Fields(b) {
 			if layouts[number][i] == name {
 				f = value
 			}

@@ -1,7 +1,9 @@
 package spur_test
 
 import (
+	"bufio"
 	"bytes"
+	"crypto/tls"
 	"io"
 	"net/http"
 	"net/http/httptest"
@@ -46,13 +48,8 @@ func TestOverMutualTLSAcrossTheBridge(t *testing.T) {
 			continue
 		}
 		from, to := w.setup.Nodes[hop.From], w.setup.Nodes[hop.To]
-		client := http.Client{Transport: &http.Transport{
-			DisableKeepAlives: true,
-			TLSClientConfig:   testkit.Must(from.Verifier.ClientTLS(from.Certificate, from.Key, to.Certificate.DNSNames[0], hop.To)),
-		}}
-		response := testkit.Must(client.Post(urls[hop.To], "application/octet-stream", bytes.NewReader(hop.Data)))
-		require.Empty(t, string(testkit.Must(io.ReadAll(response.Body))))
-		require.NoError(t, response.Body.Close())
+		config := testkit.Must(from.Verifier.ClientTLS(from.Certificate, from.Key, to.Certificate.DNSNames[0], hop.To))
+		require.Empty(t, post(t, urls[hop.To], config, hop.Data))
 		if from.Verifier != to.Verifier {
 			crossings++
 		}
@@ -63,4 +60,16 @@ func TestOverMutualTLSAcrossTheBridge(t *testing.T) {
 	}
 	require.Equal(t, scscfName, w.finish().SCSCF)
 	require.Equal(t, 5, crossings)
+}
+
+// post returns the body of the reply. It uses no http.Transport, whose goroutines
+// would race with the tests that replace crypto/rand's source.
+func post(t *testing.T, url string, config *tls.Config, body []byte) string {
+	request := testkit.Must(http.NewRequest(http.MethodPost, url, bytes.NewReader(body)))
+	conn := testkit.Must(tls.Dial("tcp", request.Host, config))
+	defer func() { _ = conn.Close() }()
+	require.NoError(t, request.Write(conn))
+	response := testkit.Must(http.ReadResponse(bufio.NewReader(conn), request))
+	defer func() { _ = response.Body.Close() }()
+	return string(testkit.Must(io.ReadAll(response.Body)))
 }

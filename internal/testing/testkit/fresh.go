@@ -9,7 +9,11 @@ import (
 
 // Fresh checks a value that is drawn from crypto/rand and shown as drawn: no two
 // calls give the same, every byte varies, and it follows the source, so that a
-// counter or a clock does not pass. It cannot run in a parallel test.
+// counter or a clock does not pass.
+//
+// It replaces the source for the whole process. So it cannot run in a parallel
+// test, nor in a package whose tests dial TLS through an http.Transport: that
+// reads the source from goroutines which outlive their test.
 func Fresh(t *testing.T, draw func() []byte) {
 	t.Helper()
 	const draws = 8 // a random byte stays the same with probability 2⁻⁵⁶

@@ -5,12 +5,10 @@ import (
 	"crypto/rand"
 	"crypto/tls"
 	"crypto/x509"
-	"encoding/base64"
 	"fmt"
 	"log/slog"
 	"net"
 	"net/http"
-	"net/http/httptest"
 	"strings"
 	"sync"
 	"sync/atomic"
@@ -24,7 +22,6 @@ import (
 	"github.com/imsauth/imsauth/internal/testing/testbed"
 	"github.com/imsauth/imsauth/internal/testing/testkit"
 	"github.com/imsauth/imsauth/pki"
-	"github.com/imsauth/imsauth/protocol/digest"
 	"github.com/imsauth/imsauth/protocol/internal/gbahttp"
 	"github.com/imsauth/imsauth/protocol/state"
 )
@@ -292,15 +289,4 @@ func TestNonceKeyNeedsAStoreThatLasts(t *testing.T) {
 	w := gbasim.New(t, gbasim.Options{})
 	err := w.NAF(gbasim.TV, w.ClientTLS(gbasim.TV, pki.RoleNAF, gbasim.BSF)).SetNonceKeys([]byte("sixteen byte key"))
 	require.ErrorContains(t, err, "needs Sessions")
-}
-
-// With the clock stopped, a NAF's first nonce depends on its key alone.
-func TestDefaultNonceKeyIsFresh(t *testing.T) {
-	w := gbasim.New(t, gbasim.Options{})
-	testkit.Fresh(t, func() []byte {
-		reply := httptest.NewRecorder()
-		w.NAF(gbasim.TV, nil).ServeHTTP(reply, httptest.NewRequest("GET", "/", nil))
-		nonce := testkit.Must(digest.ParseChallenges(reply.Header().Get("WWW-Authenticate")))[0].Nonce
-		return testkit.Must(base64.RawURLEncoding.DecodeString(nonce))[8:]
-	})
 }

@@ -1,0 +1,43 @@
+package gbasim
+
+import (
+	"bytes"
+	"encoding/base64"
+	"encoding/binary"
+	"net/http"
+	"regexp"
+
+	"github.com/imsauth/imsauth/internal/testing/testkit"
+)
+
+var inHeader = regexp.MustCompile(`^IBC-GBA message="(.*)"$`)
+
+// Editing returns a tap that passes each message of identity-based GBA with this
+// number through edit.
+func Editing(number byte, edit func([]byte) []byte) Tap {
+	visit := func(header http.Header, name string, body *[]byte) {
+		if len(*body) > 1 && (*body)[0] == 1 && (*body)[1] == number {
+			*body = edit(bytes.Clone(*body))
+		}
+		if m := inHeader.FindStringSubmatch(header.Get(name)); m != nil {
+			if message := testkit.Must(base64.StdEncoding.DecodeString(m[1])); message[1] == number {
+				header.Values(name)[0] = `IBC-GBA message="` + base64.StdEncoding.EncodeToString(edit(message)) + `"`
+			}
+		}
+	}
+	return func(r Request, send func(Request) Response) Response {
+		visit(r.Header, "Authorization", &r.Body)
+		resp := send(r)
+		visit(resp.Header, "WWW-Authenticate", &resp.Body)
+		return resp
+	}
+}
+
+// Fields splits such a message into slices of it.
+func Fields(message []byte) (all [][]byte) {
+	for rest := message[2:]; len(rest) > 0; {
+		end := 2 + int(binary.BigEndian.Uint16(rest))
+		all, rest = append(all, rest[2:end]), rest[end:]
+	}
+	return all
+}
