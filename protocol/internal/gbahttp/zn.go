@@ -17,6 +17,10 @@ import (
 const (
 	// znTimeout bounds a NAF's wait for its BSF.
 	znTimeout = 30 * time.Second
+	// maxRetries bounds how often a query that failed on a connection is sent again.
+	// The connection may have been closed for the sake of another query. Or, though it
+	// looks new, it may be another's spare, with the certificate that the NAF had before.
+	maxRetries = 2
 	// againHeader marks a 403 on Zn that a new bootstrap may cure.
 	againHeader = "Bootstrap-Again"
 )
@@ -82,17 +86,20 @@ func (l *znLink) post(ctx context.Context, query []byte) (Answer, error) {
 	// A transport that drops the request's context reports nothing, and so is told
 	// to close every connection after one query.
 	retire := l.handshakes.Len() == 0
-	failed := false
+	retries := 0
 	for range maxRedials {
 		answer, conn, err := l.postOnce(ctx, query, retire)
+		refused := answer.Status == http.StatusMisdirectedRequest
 		switch {
-		case err != nil && conn == oldConn && !failed && ctx.Err() == nil:
-			failed = true // it may have been closed under this query, for the sake of another
-			continue
-		case err != nil || conn == unknownConn:
+		case conn == unknownConn, err != nil && (retries == maxRetries || ctx.Err() != nil):
 			return answer, err
-		case conn == oldConn && answer.Status == http.StatusMisdirectedRequest:
+		case err != nil:
+			retries++
+			continue
+		case refused && conn == oldConn:
 			// The NAF may have replaced its certificate since that handshake.
+		case refused && retries < maxRetries:
+			retries++
 		case l.handshakes.has(answer.TLS):
 			return answer, nil
 		}
@@ -112,7 +119,7 @@ type connAge int
 const (
 	unknownConn connAge = iota
 	oldConn
-	newConn // opened for this query
+	newConn // opened while this query waited
 )
 
 func (l *znLink) postOnce(ctx context.Context, query []byte, retire bool) (Answer, connAge, error) {
