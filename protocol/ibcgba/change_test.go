@@ -76,7 +76,7 @@ func TestWithdrawnMasterIsRefused(t *testing.T) {
 func TestQueueOfTheLatestSig1GoesFirst(t *testing.T) {
 	w, s := newWorld(t, gbasim.Options{})
 	var misses atomic.Int32
-	other := queueFunc(func(context.Context, batch.Item) error { misses.Add(1); return ibc.ErrSignature })
+	other := gbasim.QueueFunc(func(context.Context, batch.Item) error { misses.Add(1); return ibc.ErrSignature })
 	require.NoError(t, w.IBCBSF.SetQueues(other, w.NewQueue(w.Master)))
 	for range 3 {
 		visit(t, w.UE(s, nil), tv)
@@ -86,7 +86,7 @@ func TestQueueOfTheLatestSig1GoesFirst(t *testing.T) {
 
 func TestFullQueueAmongSeveralIsNoRefusal(t *testing.T) {
 	w, s := newWorld(t, gbasim.Options{})
-	full := queueFunc(func(context.Context, batch.Item) error { return batch.ErrFull })
+	full := gbasim.QueueFunc(func(context.Context, batch.Item) error { return batch.ErrFull })
 	require.NoError(t, w.IBCBSF.SetQueues(full, w.NewQueue(ibc.GenerateMaster())))
 	require.ErrorIs(t, gbasim.Get(w.UE(s, nil), tv).Err, ibcgba.ErrBusy)
 	require.NoError(t, w.IBCBSF.SetQueues(full, w.NewQueue(w.Master)))
@@ -96,7 +96,7 @@ func TestFullQueueAmongSeveralIsNoRefusal(t *testing.T) {
 func TestQueueIsClosedUnderARequest(t *testing.T) {
 	w, s := newWorld(t, gbasim.Options{})
 	old, next := w.NewQueue(w.Master), w.NewQueue(w.Master)
-	require.NoError(t, w.IBCBSF.SetQueues(queueFunc(func(ctx context.Context, item batch.Item) error {
+	require.NoError(t, w.IBCBSF.SetQueues(gbasim.QueueFunc(func(ctx context.Context, item batch.Item) error {
 		assert.NoError(t, w.IBCBSF.SetQueues(next))
 		assert.NoError(t, old.Close())
 		return old.Verify(ctx, item)
@@ -120,7 +120,7 @@ func TestNAFsKeyAndHSSsKeyAreReplaced(t *testing.T) {
 	visit(t, w.UE(s, nil), tv)
 
 	require.NoError(t, naf.SetKey(t.Context(), key, certify))
-	cert := testkit.Must(pki.ParseCertificate(field(capture(t, w, s, tv, 12), "certificate")))
+	cert := testkit.Must(pki.ParseCertificate(gbasim.Field(capture(t, w, s, tv, 12), "certificate")))
 	require.Equal(t, key.Public(), cert.PublicKey)
 	visit(t, phone, tv)
 	require.Len(t, rec.To(gbasim.TV), 3+1, "the agreed key stays good")

@@ -52,7 +52,7 @@ func TestFrozenEncodings(t *testing.T) {
 	m := map[byte][]byte{}
 	var zn gbasim.Recording
 	w, s := newWorld(t, gbasim.Options{Zn: zn.Tap, Pending: pending, Sessions: sessions, NAFStore: keys, Queue: func(q ibcgba.Queue) ibcgba.Queue {
-		return queueFunc(func(ctx context.Context, item batch.Item) error { signed <- item; return q.Verify(ctx, item) })
+		return gbasim.QueueFunc(func(ctx context.Context, item batch.Item) error { signed <- item; return q.Verify(ctx, item) })
 	}})
 	var tap gbasim.Tap = func(r request, send sender) response { return send(r) }
 	for _, number := range []byte{3, 6, 7, 8, 9, 12} {
@@ -62,18 +62,18 @@ func TestFrozenEncodings(t *testing.T) {
 	m[10], m[11] = zn.To(gbasim.BSF)[0].Request.Body, zn.To(gbasim.BSF)[0].Response.Body
 
 	challenge, offer, accept := m[6], m[9], m[12]
-	binding := hss.Binding{IMPI: alice, IMPU: "sip:" + alice, RAND: aka.RAND(field(challenge, "RAND")), Expires: w.Now().Add(time.Minute)}
-	sig1 := transcript("ibcgba sig1", []byte(binding.IMPI), []byte(binding.IMPU), field(challenge, "RAND"), field(challenge, "expiry"))
-	sig2 := transcript("ibcgba sig2", field(offer, "B-TID"), []byte(gbasim.TV), field(offer, "nonce"), field(offer, "share"))
+	binding := hss.Binding{IMPI: alice, IMPU: "sip:" + alice, RAND: aka.RAND(gbasim.Field(challenge, "RAND")), Expires: w.Now().Add(time.Minute)}
+	sig1 := transcript("ibcgba sig1", []byte(binding.IMPI), []byte(binding.IMPU), gbasim.Field(challenge, "RAND"), gbasim.Field(challenge, "expiry"))
+	sig2 := transcript("ibcgba sig2", gbasim.Field(offer, "B-TID"), []byte(gbasim.TV), gbasim.Field(offer, "nonce"), gbasim.Field(offer, "share"))
 	require.Equal(t, sig1, (<-signed).Message)
 	require.Equal(t, sig2, (<-signed).Message)
-	credential, err := s.SK.Open(binding, field(challenge, "sealed"))
+	credential, err := s.SK.Open(binding, gbasim.Field(challenge, "sealed"))
 	require.NoError(t, err)
-	ticket, err := credential.Decrypt(field(m[8], "ticket"), transcript("ibcgba ticket", sig1))
+	ticket, err := credential.Decrypt(gbasim.Field(m[8], "ticket"), transcript("ibcgba ticket", sig1))
 	require.NoError(t, err)
-	naf, err := w.Checker.CheckNAF(field(accept, "certificate"), gbasim.TV)
+	naf, err := w.Checker.CheckNAF(gbasim.Field(accept, "certificate"), gbasim.TV)
 	require.NoError(t, err)
-	require.NoError(t, naf.Verify("ibcgba accept", transcript("ibcgba agreement", sig2, field(m[11], "pseudonym"), field(accept, "key id"), field(accept, "share")), field(accept, "signature")))
+	require.NoError(t, naf.Verify("ibcgba accept", transcript("ibcgba agreement", sig2, gbasim.Field(m[11], "pseudonym"), gbasim.Field(accept, "key id"), gbasim.Field(accept, "share")), gbasim.Field(accept, "signature")))
 
 	for want, message := range map[string][]byte{
 		"0103 alice@ims.example sip:alice@ims.example": m[3],
@@ -84,7 +84,7 @@ func TestFrozenEncodings(t *testing.T) {
 		"0109 38 32 64 129":                   m[9],
 		"010a tv.example 38 32 64 129":        m[10],
 		"010b sip:alice@ims.example hd 8 128": m[11],
-		fmt.Sprint("010c 26 64 32 ", len(field(accept, "certificate")), len(field(accept, "signature"))): m[12],
+		fmt.Sprint("010c 26 64 32 ", len(gbasim.Field(accept, "certificate")), len(gbasim.Field(accept, "signature"))): m[12],
 		"0150 16 8 339 128 45":                pending.Written(0),
 		"0162 sip:alice@ims.example 45 8 128": sessions.Written(0),
 		"0158 sip:alice@ims.example hd 8 162": keys.Written(1),

@@ -64,10 +64,10 @@ func TestEveryFieldOfEveryMessageIsChecked(t *testing.T) {
 				"cut":     func(b []byte) []byte { return b[:len(b)-1] },
 				"longer":  func(b []byte) []byte { return append(b, 0) },
 			}
-			for _, name := range layouts[number] {
-				edits["end of "+name] = func(b []byte) []byte { f := field(b, name); f[len(f)-1] ^= 1; return b }
+			for _, name := range gbasim.Layouts[number] {
+				edits["end of "+name] = func(b []byte) []byte { f := gbasim.Field(b, name); f[len(f)-1] ^= 1; return b }
 				if !testing.Short() {
-					edits["start of "+name] = func(b []byte) []byte { field(b, name)[0] ^= 1; return b }
+					edits["start of "+name] = func(b []byte) []byte { gbasim.Field(b, name)[0] ^= 1; return b }
 				}
 			}
 			for name, edit := range edits {
@@ -140,8 +140,8 @@ func TestSwappedSharesAreRefused(t *testing.T) {
 		require.ErrorIs(t, refused(t, w, s, swapping(capture(t, w, s, tv, 12), "share"), "NAF's"), pki.ErrSignature)
 
 		var own []byte
-		note := gbasim.Editing(9, func(b []byte) []byte { own = field(b, "share"); return b })
-		reflect := gbasim.Editing(12, func(b []byte) []byte { copy(field(b, "share"), own); return b })
+		note := gbasim.Editing(9, func(b []byte) []byte { own = gbasim.Field(b, "share"); return b })
+		reflect := gbasim.Editing(12, func(b []byte) []byte { copy(gbasim.Field(b, "share"), own); return b })
 		require.ErrorIs(t, refused(t, w, s, chain(note, reflect), "reflected"), pki.ErrSignature)
 	})
 }
@@ -153,7 +153,7 @@ func TestFieldsOfTheOtherCurveAreRefused(t *testing.T) {
 		for number, names := range map[byte][]string{6: {"sealed"}, 7: {"Sig1"}, 9: {"share", "Sig2"}, 12: {"share"}} {
 			foreign := capture(t, other, them, tv, number)
 			for _, name := range names {
-				_ = refused(t, w, s, replacing(number, name, field(foreign, name)), fmt.Sprint(curve, ": ", name, " in message ", number))
+				_ = refused(t, w, s, replacing(number, name, gbasim.Field(foreign, name)), fmt.Sprint(curve, ": ", name, " in message ", number))
 			}
 		}
 		require.ErrorContains(t, refused(t, w, s, replacing(7, "Sig1", make([]byte, 66)), "size"), "Sig1: 66 bytes, want 65 or 145")
@@ -249,14 +249,10 @@ func TestUEIsServedOnlyWithTheKey(t *testing.T) {
 	require.EqualValues(t, 1, w.Served.Load())
 }
 
-type queueFunc func(context.Context, batch.Item) error
-
-func (f queueFunc) Verify(ctx context.Context, item batch.Item) error { return f(ctx, item) }
-
 func TestFullQueue(t *testing.T) {
 	var calls atomic.Int32
 	w, s := newWorld(t, gbasim.Options{Queue: func(q ibcgba.Queue) ibcgba.Queue {
-		return queueFunc(func(ctx context.Context, item batch.Item) error {
+		return gbasim.QueueFunc(func(ctx context.Context, item batch.Item) error {
 			if calls.Add(1)%2 == 1 {
 				return batch.ErrFull
 			}
@@ -273,7 +269,7 @@ func TestMessage7RacedAgainstItself(t *testing.T) {
 	var arrived sync.WaitGroup
 	arrived.Add(2)
 	w, s := newWorld(t, gbasim.Options{Queue: func(q ibcgba.Queue) ibcgba.Queue {
-		return queueFunc(func(ctx context.Context, item batch.Item) error {
+		return gbasim.QueueFunc(func(ctx context.Context, item batch.Item) error {
 			arrived.Done()
 			arrived.Wait() // both have found the challenge open
 			return q.Verify(ctx, item)

@@ -2,7 +2,6 @@ package ibcgba_test
 
 import (
 	"encoding/binary"
-	"slices"
 	"testing"
 
 	"github.com/stretchr/testify/require"
@@ -27,28 +26,12 @@ func capture(t *testing.T, w *gbasim.World, s hss.Subscriber, url string, number
 	return message
 }
 
-// layouts is written out apart from the package's own.
-var layouts = map[byte][]string{
-	3:  {"IMPI", "IMPU"},
-	6:  {"RAND", "expiry", "sealed"},
-	7:  {"IMPI", "IMPU", "RAND", "Sig1"},
-	8:  {"ticket"},
-	9:  {"B-TID", "nonce", "share", "Sig2"},
-	11: {"IMPU", "settings", "expiry", "pseudonym"},
-	12: {"key id", "share", "confirmation", "certificate", "signature"},
-}
-
-// field returns the named slice of a message.
-func field(message []byte, name string) []byte {
-	return gbasim.Fields(message)[slices.Index(layouts[message[1]], name)]
-}
-
 // replacing returns a tap that gives a field of each message with this number a value.
 func replacing(number byte, name string, value []byte) gbasim.Tap {
 	return gbasim.Editing(number, func(b []byte) []byte {
 		message := []byte{1, number}
 		for i, f := range gbasim.Fields(b) {
-			if layouts[number][i] == name {
+			if gbasim.Layouts[number][i] == name {
 				f = value
 			}
 			message = append(binary.BigEndian.AppendUint16(message, uint16(len(f))), f...)
@@ -59,7 +42,7 @@ func replacing(number byte, name string, value []byte) gbasim.Tap {
 
 // swapping returns a tap that puts one field of another message in the place of its own.
 func swapping(other []byte, name string) gbasim.Tap {
-	return replacing(other[1], name, field(other, name))
+	return replacing(other[1], name, gbasim.Field(other, name))
 }
 
 // refused checks that a visit to TV through tap fails before the service sees it.

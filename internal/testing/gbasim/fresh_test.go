@@ -6,6 +6,7 @@ import (
 	"crypto/tls"
 	"crypto/x509"
 	"encoding/base64"
+	"fmt"
 	"net/http/httptest"
 	"regexp"
 	"testing"
@@ -51,16 +52,12 @@ func TestDefaultNonceKeyIsFresh(t *testing.T) {
 	})
 }
 
-type queueFunc func(context.Context, batch.Item) error
-
-func (f queueFunc) Verify(ctx context.Context, item batch.Item) error { return f(ctx, item) }
-
 func TestIBCDrawsAreFresh(t *testing.T) {
 	w := gbasim.New(t, gbasim.Options{IBC: true})
 	s := w.Enrol(impi)
 	// With no handshake and no batch, the draws of a visit come in one order.
 	params := w.Master.Params()
-	require.NoError(t, w.IBCBSF.SetQueues(queueFunc(func(_ context.Context, item batch.Item) error {
+	require.NoError(t, w.IBCBSF.SetQueues(gbasim.QueueFunc(func(_ context.Context, item batch.Item) error {
 		return params.Verify(item.Signer, item.Message, item.Signature)
 	})))
 	conn := &tls.ConnectionState{HandshakeComplete: true, PeerCertificates: []*x509.Certificate{w.ClientTLS(gbasim.TV, pki.RoleNAF, gbasim.BSF).Certificates[0].Leaf}}
@@ -70,18 +67,21 @@ func TestIBCDrawsAreFresh(t *testing.T) {
 		w.ZnHandler.ServeHTTP(reply, req)
 		return gbasim.Response{Status: reply.Code, Body: reply.Body.Bytes()}
 	}).Over(nil))
-	require.Equal(t, 200, gbasim.Get(w.UE(s, nil), tv).Status) // the NAF fetches its certificate
+	visit := func(t *testing.T, tap gbasim.Tap) {
+		r := gbasim.Get(w.UE(s, tap), tv)
+		require.NoError(t, r.Err)
+		require.Equal(t, 200, r.Status, "%s", r.Body)
+	}
+	visit(t, nil) // the NAF fetches its certificate
 
-	for name, draw := range map[string]struct {
-		message     byte
-		field, size int // the field's place, and the size of its random part
-	}{
-		"RAND": {6, 0, 16}, "B-TID": {9, 0, 26}, "the UE's share": {9, 2, 64}, "key id": {12, 0, 26}, "the NAF's share": {12, 1, 64},
-	} {
-		t.Run(name, func(t *testing.T) {
+	for _, draw := range []struct {
+		message byte
+		field   string
+		size    int // of its random part
+	}{{6, "RAND", 16}, {9, "B-TID", 26}, {9, "share", 64}, {12, "key id", 26}, {12, "share", 64}} {
+		t.Run(fmt.Sprint(draw.field, " in message ", draw.message), func(t *testing.T) {
 			testkit.Fresh(t, func() (value []byte) {
-				tap := gbasim.Editing(draw.message, func(b []byte) []byte { value = gbasim.Fields(b)[draw.field][:draw.size]; return b })
-				require.Equal(t, 200, gbasim.Get(w.UE(s, tap), tv).Status)
+				visit(t, gbasim.Editing(draw.message, func(b []byte) []byte { value = gbasim.Field(b, draw.field)[:draw.size]; return b }))
 				return value
 			})
 		})

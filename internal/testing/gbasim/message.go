@@ -6,6 +6,7 @@ import (
 	"encoding/binary"
 	"net/http"
 	"regexp"
+	"slices"
 
 	"github.com/imsauth/imsauth/internal/testing/testkit"
 )
@@ -40,4 +41,20 @@ func Fields(message []byte) (all [][]byte) {
 		all, rest = append(all, rest[2:end]), rest[end:]
 	}
 	return all
+}
+
+// Layouts names each message's fields. It is written out apart from ibcgba's own.
+var Layouts = map[byte][]string{
+	3:  {"IMPI", "IMPU"},
+	6:  {"RAND", "expiry", "sealed"},
+	7:  {"IMPI", "IMPU", "RAND", "Sig1"},
+	8:  {"ticket"},
+	9:  {"B-TID", "nonce", "share", "Sig2"},
+	11: {"IMPU", "settings", "expiry", "pseudonym"},
+	12: {"key id", "share", "confirmation", "certificate", "signature"},
+}
+
+// Field returns the named slice of a message.
+func Field(message []byte, name string) []byte {
+	return Fields(message)[slices.Index(Layouts[message[1]], name)]
 }

@@ -55,6 +55,12 @@ func (w *World) NewQueue(master *ibc.Master) *batch.Queue {
 	return queue
 }
 
+// A QueueFunc is a function that serves as an [ibcgba.Queue].
+type QueueFunc func(context.Context, batch.Item) error
+
+// Verify calls f.
+func (f QueueFunc) Verify(ctx context.Context, item batch.Item) error { return f(ctx, item) }
+
 // zh is the HSS as the BSF reaches it.
 type zh struct{ w *World }
 
